@@ -16,12 +16,12 @@ from threading import Event, Thread
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from app import warm_up
+from app.right_of_way import HEARTBEAT_MS, RightOfWay
 from ppg.errors import Cancelled, InputError
 from ppg.progress import Progress
 
 Work = Callable[[Progress], object]
 
-_POLL_MS = 20
 _log = logging.getLogger(__name__)
 _running: set["_Job"] = set()
 
@@ -31,13 +31,14 @@ class _Job(Thread):
         super().__init__(name="task", daemon=True)
         self._work = work
         self.cancel = Event()
+        self.right_of_way = RightOfWay()
         self.latest: tuple[float, str] | None = None
         self.result: object = None
         self.error: Exception | None = None
 
     def run(self) -> None:
         try:
-            while not warm_up.wait(_POLL_MS / 1000):
+            while not warm_up.wait(HEARTBEAT_MS / 1000):
                 self._report(0.0, "Getting ready…")
             self.result = self._work(self._report)
         except Exception as error:
@@ -51,6 +52,7 @@ class _Job(Thread):
         if self.cancel.is_set():
             raise Cancelled
         self.latest = (fraction, label)
+        self.right_of_way.give_way()
 
 
 class TaskRunner(QObject):
@@ -69,7 +71,7 @@ class TaskRunner(QObject):
         jobs: list[_Job] = []
         self._jobs = jobs
         self._reported: tuple[float, str] | None = None
-        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer = QTimer(self, interval=HEARTBEAT_MS)
         self._timer.timeout.connect(self._poll)
         self.destroyed.connect(lambda: _abandon(jobs))
 
@@ -108,6 +110,7 @@ class TaskRunner(QObject):
     def _poll(self) -> None:
         job = self._jobs[0]
         if job.is_alive():
+            job.right_of_way.beat()
             if (latest := job.latest) is not None and latest != self._reported:
                 self._reported = latest
                 self.progressed.emit(*latest)

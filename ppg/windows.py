@@ -60,8 +60,7 @@ def rate_windows(
     tracker, apart = Tracker(), round(WINDOW_S)
     windows = []
     for index, start_s in enumerate(starts_s):
-        if index % _WINDOWS_PER_STEP == 0:
-            progress(0.9 + 0.1 * index / count, "Finding the heart rate")
+        progress(0.9 + 0.1 * index / count, "Finding the heart rate")
         neighbours = [rankings[n] for n in (index - apart, index + apart) if 0 <= n < count]
         ranking = corroborated(rankings[index], neighbours, model)
         windows.append(judge(trace, start_s, start_s + length_s, names, ranking, tracker))

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Event, Thread
 from typing import TYPE_CHECKING
@@ -31,15 +32,22 @@ class Measurement:
     """Captures, saves and analyses on threads of its own. Only `wait` blocks.
 
     It ends after `seconds` from the first frame, on `stop`, or when the source ends or fails.
-    In each case what was captured is kept and analysed.
+    In each case what was captured is kept and analysed. The closing analysis calls `give_way`
+    between its steps, so that a window can hold it back while it draws.
     """
 
     def __init__(
-        self, source: Source, seconds: float | None = None, channel: str | None = None
+        self,
+        source: Source,
+        seconds: float | None = None,
+        channel: str | None = None,
+        *,
+        give_way: Callable[[], None] = lambda: None,
     ) -> None:
         self.source = source
         self.seconds = seconds
         self._channel = channel
+        self._give_way = give_way
         self._stopping = Event()
         self._cancelled = Event()
         self._done = Event()
@@ -187,3 +195,4 @@ class Measurement:
         if self._cancelled.is_set():
             raise Cancelled
         self._analysed_share = fraction
+        self._give_way()

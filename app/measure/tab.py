@@ -14,6 +14,7 @@ from app.measure.reading_card import ReadingCard
 from app.measure.result_card import ResultCard
 from app.measure.welcome import Welcome
 from app.notice import Notice
+from app.right_of_way import HEARTBEAT_MS, RightOfWay
 from app.widgets import Label, button
 from ppg.trace import COLOUR_CHANNELS
 from video.measurement import Measurement, Snapshot, State
@@ -68,6 +69,9 @@ class MeasureTab(QWidget):
         self._lay_out()
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self._right_of_way = RightOfWay()
+        self._heartbeat = QTimer(self, interval=HEARTBEAT_MS)
+        self._heartbeat.timeout.connect(self._right_of_way.beat)
         self.sources.source_ready.connect(self.start)
         self.sources.no_camera.connect(self._explain_no_camera)
         self.welcome.source_requested.connect(self.sources.request)
@@ -123,7 +127,9 @@ class MeasureTab(QWidget):
             return
         channel = self.channel.currentText() if self.channel.currentIndex() else None
         seconds = seconds or LENGTHS_S[self.length.currentText()]
-        self.measurement = Measurement(source, seconds, channel)
+        self.measurement = Measurement(
+            source, seconds, channel, give_way=self._right_of_way.give_way
+        )
         self.result, self._started = None, False
         self.sources.show_source(source)
         self.reading.show_blank("Getting ready…")
@@ -167,6 +173,7 @@ class MeasureTab(QWidget):
             self._timer.start()
         else:
             self._timer.stop()
+            self._heartbeat.stop()
         self.running_changed.emit(running)
 
     def _tick(self) -> None:
@@ -182,6 +189,8 @@ class MeasureTab(QWidget):
             self._conclude(snapshot)
             return
         if snapshot.state is State.ANALYSING:
+            if not self._heartbeat.isActive():
+                self._heartbeat.start()
             self._analysing_frames += 1
             self.start_button.setText("Cancel" if self._analysis_is_slow() else "Stop")
         reading = snapshot.reading
@@ -212,7 +221,11 @@ class MeasureTab(QWidget):
     def _plot_result(self) -> None:
         if self.result is not None:
             self.plots.content.show_result(self.result)
+        # One plot a frame, because the first painting of new axes is slow.
+        trend_plot = self.plots.content.trend_plot
+        trend_plot.setUpdatesEnabled(False)
         QTimer.singleShot(_FRAME_MS, self, lambda: self.plots.setUpdatesEnabled(True))
+        QTimer.singleShot(2 * _FRAME_MS, self, lambda: trend_plot.setUpdatesEnabled(True))
 
     def _end_without_result(self, guidance: str, explained: bool = False) -> None:
         if not explained:

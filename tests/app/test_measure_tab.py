@@ -83,7 +83,7 @@ def test_a_real_clip_goes_from_start_to_result_to_csv(
     assert rate_bpm == pytest.approx(91.1, abs=5)
     assert rate_bpm == pytest.approx(analyze_file(clip).heart_rate_bpm, abs=1)
     assert shown_rate(window) == f"{rate_bpm:.0f}"
-    wait(qtbot, tab.plots.updatesEnabled)
+    wait(qtbot, lambda: tab.plots.updatesEnabled() and plots.trend_plot.updatesEnabled())
     assert drawn_in(plots.trend_plot, "accent").any(axis=0).mean() > 0.3
     assert drawn_in(plots.wave_plot, "pulse").any(axis=0).mean() > 0.7
 

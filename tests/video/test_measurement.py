@@ -257,3 +257,11 @@ def test_replay_agrees_with_the_file(name, start, data_dir):
     np.testing.assert_array_equal(live.trace.times_s, whole.trace.times_s)
     assert live.heart_rate_bpm is not None
     assert live.heart_rate_bpm == pytest.approx(whole.heart_rate_bpm, abs=1)
+
+
+def test_the_closing_analysis_gives_way_for_each_window_in_both_of_its_passes():
+    calls = []
+    measurement = Measurement(Scripted(*pulse(40)), give_way=lambda: calls.append(None))
+    measurement.start()
+    assert measurement.wait(120)
+    assert len(calls) >= 2 * len(measurement.snapshot().analysis.windows) > 0
