@@ -57,7 +57,8 @@ class Document(QObject):
         self.runner.failed.connect(self._drop_unfinished_range)
 
     def open(self, analysis: Analysis, reference_beats_s: FloatArray | None = None) -> None:
-        self.edited_beats_s = self.range_s = None
+        self.range_s = None
+        self.edited_beats_s = analysis.beats.times_s if analysis.beats.edited else None
         self.reference_beats_s = reference_beats_s
         self.undo_stack.clear()
         self.replace_analysis(analysis)
@@ -104,7 +105,7 @@ class Document(QObject):
         detected, in_range = self._detected, self._detected_in_range
         range_s, beats_s = self.range_s, self.edited_beats_s
         assert detected is not None
-        if range_s is None and beats_s is None:
+        if range_s is None and (beats_s is None or beats_s is detected.beats.times_s):
             self.shown = detected
             self.runner.cancel()
             self._accept((detected, None, detected))

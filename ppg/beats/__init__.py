@@ -1,6 +1,7 @@
 """Finding, timing and labelling heartbeats. SciPy loads on first use, not on import."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
@@ -31,7 +32,7 @@ def beats_at(
     """
     from ppg.beats import detection
 
-    return detection.place(trace, windows, times_s, channel)
+    return replace(detection.place(trace, windows, times_s, channel), edited=True)
 
 
 def _a2(signal: Signal) -> FloatArray:

@@ -35,6 +35,8 @@ class Beats:
     """For each interval, whether it joins two successive normal beats with no gap between."""
     timing_error_ms: float = 0.0
     """The typical error that noise puts on one beat's time; 0 when it is not known."""
+    edited: bool = False
+    """Whether these beats were given, by the user or an export, rather than detected."""
 
     def __len__(self) -> int:
         return len(self.times_s)

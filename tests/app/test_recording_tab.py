@@ -11,8 +11,10 @@ from app.dialogs.batch_dialog import BatchDialog
 from app.recording import hrv_panel
 from app.recording.time_view import Tool
 from app.widgets import BLANK
+from ppg.analysis import analyze, with_beats
 from ppg.estimators import ESTIMATORS
 from ppg.files.errors import ImportOptions
+from ppg.files.export import export_csv
 from ppg.results import Reason
 from ppg.trace import Trace
 from tests.support.window import (
@@ -167,6 +169,25 @@ def test_beats_are_deleted_added_and_moved_with_undo(qtbot, window, monkeypatch)
     assert wait_for_recording(qtbot, window) is detected
     window.menus.redo.trigger()
     assert len(beats_s()) == len(before_s) - 1
+
+
+def test_reopened_edits_outlast_a_range_and_another_channel(qtbot, window, tmp_path):
+    detected = analyze(simulated_trace(30))
+    removed_s = detected.beats.times_s[12]
+    edited = with_beats(detected, np.delete(detected.beats.times_s, 12))
+    window.recording.open_file(export_csv(edited, tmp_path, "edited")[0])
+
+    def nearest_beat_s():
+        return np.abs(wait_for_recording(qtbot, window).beats.times_s - removed_s).min()
+
+    assert nearest_beat_s() > 0.5
+    window.recording.document.select((2.0, 25.0))
+    assert nearest_beat_s() > 0.5
+    window.recording.channel.setCurrentText("green")
+    window.recording.channel.activated.emit(window.recording.channel.currentIndex())
+    assert nearest_beat_s() > 0.5
+    assert window.recording.document.shown.channel == "green"
+    assert window.recording.document.undo_stack.isClean()
 
 
 def test_landmarks_are_drawn_and_estimated_ones_are_hollow(qtbot, window):
