@@ -1,4 +1,4 @@
-"""Times that are spread over several columns, or that start again each second or minute."""
+"""Times that are spread over columns, packed into one number, or start again each minute."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +10,7 @@ from ppg.files.table import Column
 from ppg.files.time_repair import typical_step
 
 _ROUND_PERIODS = (60.0, 1e3, 3600.0, 6e4, 86400.0, 1e6, 864e5, 1e9)
+_SLOWEST_STEP_S = 0.25
 
 
 def joined_times(columns: Sequence[Column]) -> list[Column]:
@@ -22,7 +23,7 @@ def joined_times(columns: Sequence[Column]) -> list[Column]:
         seconds = whole.values + part.values * (seconds_in(part.name, part.unit) or 0)
         joined = replace(whole, name=f"{whole.name} + {part.name}", values=seconds, is_clock=True)
         result = [joined if column is whole else column for column in columns if column is not part]
-    return [_unwound(column) if column.role is Role.TIME else column for column in result]
+    return [_unwound(_unpacked(each)) if each.role is Role.TIME else each for each in result]
 
 
 def _completes(part: Column, whole: Column) -> bool:
@@ -34,13 +35,39 @@ def _completes(part: Column, whole: Column) -> bool:
     return len(steps) > 1 and np.mean(steps == 1) > 0.8 and np.nanmax(whole.values % 1) == 0
 
 
+def _unpacked(column: Column) -> Column:
+    """In seconds, if the column is a time of day written as HHMMSS.fff or HHMMSSfff.
+
+    That shows at the turn of a minute, where the number skips from 59 to 100 in one sample's time.
+    """
+    if column.is_clock or seconds_in(column.name, column.unit):
+        return column
+    for per_second in (1, 1000):
+        if not 100 <= np.nanmax(column.values) / per_second < 240_000:
+            continue
+        hours_and_minutes, seconds = np.divmod(column.values / per_second, 100)
+        turns = np.abs(np.diff(hours_and_minutes)) > 0
+        if np.nanmax(seconds) >= 60 or not turns.any() or column.values[0] < 100 * per_second:
+            continue
+        hours, minutes = np.divmod(hours_and_minutes, 100)
+        day_s = 3600 * hours + 60 * minutes + seconds
+        steps_s = np.diff(day_s) % 86400
+        usual_s = np.median(steps_s[steps_s > 0])
+        is_fast = np.nanmedian(steps_s) <= _SLOWEST_STEP_S
+        if np.nanmax(minutes) < 60 and is_fast and np.median(steps_s[turns]) <= 3 * usual_s:
+            return replace(column, values=day_s, is_clock=True)
+    return column
+
+
 def _unwound(column: Column) -> Column:
     steps = np.diff(column.values, prepend=column.values[:1])
     top = np.nanmax(column.values)
     period = next((period for period in _ROUND_PERIODS if top < period), None)
     if period is None or not (turns := steps < -period / 2).any():
         return column
-    step = typical_step(column.values)
+    # A clock that is stamped to the second also goes round in one whole step.
+    is_coarse = column.is_clock and (steps > 0).any()
+    step = max(typical_step(column.values), np.median(steps[steps > 0]) if is_coarse else 0)
     if np.median(period + steps[turns]) > 3 * step or np.mean(steps < 0) > 0.2:
         return column
     return replace(column, values=column.values + period * np.cumsum(turns))

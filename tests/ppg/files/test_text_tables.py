@@ -133,6 +133,10 @@ TIMES = {
     "minutes and seconds": ("when", stamps("%M:%S.%f")),
     "as in a file name": ("when", stamps("%Y-%m-%d_%H-%M-%S.%f")),
     "digits only": ("when", stamps("%Y%m%d%H%M%S%f", -3)),
+    "a time of day as one number": ("time", stamps("%H%M%S.%f")),
+    "the same without a point": ("time", stamps("%H%M%S%f", -3)),
+    "the same in whole seconds": ("time", stamps("%H%M%S")),
+    "the same at noon": ("time", [f"{m + pd.Timedelta(hours=12):%H%M%S.%f}" for m in MOMENTS]),
     "a zone's name": ("when", stamps("%F %T.%f CET")),
     "PhysioNet's": ("when", stamps("'[%T.%f %d/%m/%Y]'")),
     "pandas durations": ("when", MOMENTS - MOMENTS[0]),
@@ -159,6 +163,13 @@ TIMES = {
 def test_every_way_of_writing_time(tmp_path, spelling):
     name, times = TIMES[spelling]
     assert_is_the_pulse(load_trace(save(tmp_path, table_text(times, LIGHT, header=f"{name},ppg"))))
+
+
+@pytest.mark.parametrize(("name", "start_s"), [("time", 50), ("time (s)", 1250)])
+def test_a_real_pause_of_forty_seconds_is_not_taken_for_a_minutes_turn(tmp_path, name, start_s):
+    times_s = (start_s + TIMES_S + 40 * (COUNT >= 500)).round(2)
+    trace = load_trace(save(tmp_path, table_text(times_s, LIGHT, header=f"{name},ppg")))
+    np.testing.assert_allclose(trace.times_s, times_s - start_s, atol=1e-6)
 
 
 def test_late_batches_are_evened_out_but_a_break_stays(tmp_path):
