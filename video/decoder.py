@@ -113,8 +113,10 @@ class Video:
         self._count = 0
         self._damaged = False
         self._duration_s = 0.0
-        self._check_size(
-            capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
+        limits.check_frame_size(
+            self._name,
+            capture.get(cv2.CAP_PROP_FRAME_WIDTH),
+            capture.get(cv2.CAP_PROP_FRAME_HEIGHT),
         )
         if container in ("MP4", "Matroska"):
             self._check_length(self.header_duration_s, frames)
@@ -178,16 +180,9 @@ class Video:
             except cv2.error:
                 decoded = False
             if decoded:
-                self._check_size(picture.shape[1], picture.shape[0])
+                limits.check_frame_size(self._name, picture.shape[1], picture.shape[0])
             yield (
                 Rows(self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000, picture) if decoded else None
-            )
-
-    def _check_size(self, width: float, height: float) -> None:
-        if width * height > limits.MAX_FRAME_PIXELS:
-            raise InputError(
-                f"{self._name} has frames of {width:.0f} × {height:.0f}, over the limit of 8K. "
-                "Scale it down: a small picture holds the same pulse."
             )
 
     def _check_length(self, duration_s: float, frames: float) -> None:

@@ -1,4 +1,7 @@
 import logging
+import shutil
+import struct
+import subprocess
 import time
 import traceback
 
@@ -12,6 +15,7 @@ from tests.support.stream_servers import (
     RtspCamera,
     plain_jpegs,
     refusing_socket,
+    rtp_h264,
     silent_socket,
 )
 from video.stream import StreamSource, mjpeg
@@ -61,6 +65,25 @@ def test_invented_stamps_are_not_believed():
     assert 1 / np.diff(collected.times_s).mean() == pytest.approx(15, abs=3)
 
 
+def test_mjpeg_frames_over_the_limit_are_refused_from_their_header():
+    picture = plain_jpegs([200])[0]
+    size_at = picture.index(b"\xff\xc0") + 5
+    huge = picture[:size_at] + struct.pack(">HH", 20_000, 30_000) + picture[size_at + 4 :]
+    with MjpegCamera([huge]) as camera:
+        assert "30000 × 20000, over the limit" in error_of(camera.url)
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+def test_rtsp_frames_over_the_limit_are_refused():
+    command = (
+        "ffmpeg -v error -f lavfi -i color=red:size=8400x4400 -frames:v 1 -c:v libx264 "
+        "-preset ultrafast -x264-params aud=1:slice-max-size=60000 -f h264 -"
+    )
+    annex_b = subprocess.run(command.split(), capture_output=True, check=True).stdout
+    with RtspCamera(rtp_h264(annex_b), codec="H264") as camera:
+        assert "8400 × 4400, over the limit" in error_of(camera.url)
+
+
 def test_a_broken_picture_is_skipped():
     pictures = [*plain_jpegs([200]), b"\xff\xd8\xff\xd9", b"not a picture"]
     with MjpegCamera(pictures, 90) as camera, Collector(StreamSource(camera.url)) as collected:
@@ -69,11 +92,12 @@ def test_a_broken_picture_is_skipped():
 
 
 @both_kinds
-def test_a_stall_is_reported_within_five_seconds_and_stop_still_works(kind):
+def test_a_stall_is_reported_before_the_connection_times_out_and_stop_still_works(kind):
+    assert stream.STALL_S < stream.TIMEOUT_S <= 5
     with kind() as camera, Collector(StreamSource(camera.url)) as collected:
         collected.wait_for(5)
         camera.stalled.set()
-        wait_until(lambda: collected.source.trouble == stream.STALLED, timeout_s=5)
+        wait_until(lambda: collected.source.trouble == stream.STALLED)
     assert collected.error is None
 
 
@@ -105,14 +129,16 @@ def test_an_address_that_never_answers_ends_with_a_message(monkeypatch):
 
 
 @pytest.mark.parametrize("scheme", ["http", "rtsp"])
-def test_stop_does_not_wait_for_a_silent_address(scheme):
+def test_stop_does_not_wait_for_a_silent_address(scheme, monkeypatch):
+    monkeypatch.setattr(mjpeg, "TIMEOUT_S", 600)
+    monkeypatch.setattr(stream, "GIVE_UP_S", 600)
     with silent_socket() as silent:
         source = StreamSource(f"{scheme}://127.0.0.1:{silent.getsockname()[1]}/video")
         with Collector(source) as collected, silent.accept()[0]:
             assert source.trouble == stream.CONNECTING
             collected.stop.set()
-            collected.join(stream.TIMEOUT_S - 1)
-            assert not collected.is_alive()
+            wait_until(lambda: not collected.is_alive())
+            assert collected.error is None
 
 
 @pytest.mark.parametrize(("scheme", "cause"), [("http", "refused"), ("rtsp", "No RTSP stream")])

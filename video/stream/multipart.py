@@ -4,13 +4,16 @@ Cameras get boundaries and lengths wrong in many ways, so this follows the JPEG 
 """
 
 import re
+import struct
 
 from ppg.errors import InputError
+from video import limits
 
 MAX_PICTURE_BYTES = 32 * 2**20
 
 _START = b"\xff\xd8\xff"
 _START_CODE, _END_CODE = 0xD8, 0xD9
+_SIZE_CODES = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _MARKER = re.compile(rb"\xff[^\x00\xff\xd0-\xd7]")
 _STAMP = re.compile(rb"^x-timestamp:[ \t]*(\d{1,12}(?:\.\d+)?)[ \t]*\r?$", re.I | re.M)
 _HEADER_BYTES = 2048
@@ -51,10 +54,14 @@ class JpegSplitter:
             if code == _START_CODE:
                 # The picture before this one was cut short.
                 self._start, self._position = marker.start(), at
-            elif len(buffer) < at + 2:
+            elif len(buffer) < at + (7 if code in _SIZE_CODES else 2):
                 self._position = marker.start()
                 return None
             else:
+                if code in _SIZE_CODES:
+                    # Before decoding: a few bytes can ask for gigabytes.
+                    height, width = struct.unpack_from(">HH", buffer, at + 3)
+                    limits.check_frame_size("The stream", width, height)
                 # Skipping the segment also skips a thumbnail, which has markers of its own.
                 self._position = at + int.from_bytes(buffer[at : at + 2])
         self._position = max(self._position, len(buffer) - 1)

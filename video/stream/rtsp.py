@@ -37,6 +37,8 @@ def receive(address: Address, done: Event) -> Iterator[Arrival]:
                 if line.startswith(b"[") and line.endswith(b"\n"):
                     received = True
                     yield _arrival(line)
+                elif line.startswith(b'"') and line.endswith(b"\n"):
+                    raise InputError(json.loads(line))
         except OSError:
             pass
         finally:

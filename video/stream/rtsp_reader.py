@@ -1,4 +1,7 @@
-"""The child process of `rtsp`: reads an address from stdin and prints one JSON line a frame."""
+"""The child process of `rtsp`: reads an address from stdin and prints one JSON line a frame.
+
+A line that holds a JSON string is the reason why it gives up.
+"""
 
 import json
 import sys
@@ -7,6 +10,8 @@ from base64 import b64encode
 
 import numpy as np
 
+from ppg.errors import InputError
+from video import limits
 from video.frames import measure_frame
 from video.opencv import cv2
 from video.pacing import PREVIEW_STEP_S
@@ -24,6 +29,8 @@ def main() -> None:
     capture = cv2.VideoCapture(sys.stdin.readline().strip(), cv2.CAP_FFMPEG, options)
     previewed_s = float("-inf")
     while True:
+        width, height = map(capture.get, (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT))
+        limits.check_frame_size("The stream", width, height)
         asked_s = time.monotonic()
         found, picture = capture.read()
         now_s = time.monotonic()
@@ -41,4 +48,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except InputError as error:
+        print(json.dumps(str(error)), flush=True)
