@@ -61,6 +61,11 @@ class Measurement:
         self._analysis: Analysis | None = None
         self._error: str | None = None
 
+    @property
+    def expected_s(self) -> float | None:
+        """`seconds`, or the source's own length where that is shorter. None if open-ended."""
+        return self.seconds and min(self.seconds, self.source.length_s or self.seconds)
+
     def start(self) -> None:
         self._capture.start()
         Thread(target=self._run, name="measurement", daemon=True).start()
@@ -108,7 +113,8 @@ class Measurement:
     def _progress(self, state: State) -> float | None:
         if state in (State.ANALYSING, State.DONE):
             return 1.0 if state is State.DONE else self._analysed_share
-        return self._capture.samples.last_s / self.seconds if self.seconds else None
+        expected_s = self.expected_s
+        return min(1.0, self._capture.samples.last_s / expected_s) if expected_s else None
 
     def _trouble(self, state: State) -> str | None:
         unsaved = self._journal.problem if self._journal else None

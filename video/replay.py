@@ -25,6 +25,7 @@ class ReplaySource(Source):
         from video.decoder import open_video
 
         with open_video(self._path) as video:
+            self.length_s = video.header_duration_s or None
             yield from paced(video.frames(_PREVIEW_EVERY_FRAMES), stop, self._speed)
             if not stop.is_set():
                 self.notes = (NOTE, *video.notes)

@@ -36,6 +36,8 @@ class Source(ABC):
     notes: tuple[str, ...] = ()
     trouble: str | None = None
     """Set while the source is waiting, stalled or reconnecting; any thread may read it."""
+    length_s: float | None = None
+    """How long it expects to last, once it knows. Only for showing progress."""
 
     @abstractmethod
     def frames(self, stop: Event) -> Iterator[Frame]:

@@ -194,7 +194,7 @@ class MeasureTab(QWidget):
             self._analysing_frames += 1
             self.start_button.setText("Cancel" if self._analysis_is_slow() else "Stop")
         reading = snapshot.reading
-        self.reading.show_live(snapshot, measurement.seconds)
+        self.reading.show_live(snapshot, measurement.expected_s)
         self.notice.show_lines([*measurement.source.notes, *(reading.notes if reading else ())])
         if self.isVisible() and not self.window().isMinimized():
             self.plots.content.show_live(reading, snapshot.trend_times_s, snapshot.trend_bpm)

@@ -241,6 +241,14 @@ def test_an_unwritable_folder_is_reported_beside_the_result(start, tmp_path, mon
     assert result.analysis.heart_rate_bpm == pytest.approx(72, abs=3)
 
 
+@pytest.mark.parametrize(("seconds", "expected_s"), [(None, None), (60, 1.0), (0.5, 0.5)])
+def test_a_replay_expects_to_end_with_its_video(seconds, expected_s, start, tmp_path):
+    write_fingertip(tmp_path / "a.mp4", duration_s=1)
+    measurement = start(ReplaySource(tmp_path / "a.mp4", speed=20), seconds)
+    result_of(measurement)
+    assert measurement.expected_s == pytest.approx(expected_s)
+
+
 def test_replay_keeps_the_files_pace(start, tmp_path):
     write_fingertip(tmp_path / "a.mp4", duration_s=1)
     began_s = time.monotonic()
