@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QFont, QPainter, QPaintEvent
+from PySide6.QtGui import QFont, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -81,6 +81,23 @@ class Card(QFrame):
         self.body.setSpacing(6)
         if title:
             self.body.addWidget(Label(title, "muted", bold=True))
+
+
+class LayoutBarrier(QWidget):
+    """Holds a widget of fixed width and least height, and keeps its changes of text to itself.
+
+    Qt would otherwise lay out and repaint the whole window for each new number in it.
+    """
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self._content = content
+        content.setParent(self)
+        self.setFixedWidth(content.minimumWidth())
+        self.setMinimumHeight(content.minimumHeight())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._content.resize(self.size())
 
 
 class EmptyState(QWidget):

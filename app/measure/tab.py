@@ -15,7 +15,7 @@ from app.measure.result_card import ResultCard
 from app.measure.welcome import Welcome
 from app.notice import Notice
 from app.right_of_way import HEARTBEAT_MS, RightOfWay
-from app.widgets import Label, button
+from app.widgets import Label, LayoutBarrier, button
 from ppg.trace import COLOUR_CHANNELS
 from video.measurement import Measurement, Snapshot, State
 from video.source import Source
@@ -102,7 +102,7 @@ class MeasureTab(QWidget):
         right.addWidget(self._pages, 1)
         right.addWidget(self.notice)
         row = QHBoxLayout()
-        row.addWidget(self.reading)
+        row.addWidget(LayoutBarrier(self.reading))
         row.addLayout(right, 1)
         page = QVBoxLayout(self)
         page.setContentsMargins(12, 10, 12, 4)

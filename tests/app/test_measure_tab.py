@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 
 from app import settings
 from app.dialogs import phone_dialog
@@ -230,3 +230,26 @@ def test_the_remembered_camera_is_asked_for_on_the_main_thread(qtbot, window, mo
         picker.request()
     assert made == [(2, "Desk", threading.main_thread())]
     assert [picker.itemText(0), picker.itemText(1)] == ["Lid", "Desk"]
+
+
+def test_a_new_number_repaints_its_card_and_not_the_whole_window(qtbot, window):
+    painted = set()
+
+    class Watcher(QObject):
+        def eventFilter(self, widget, event):
+            if event.type() == QEvent.Type.Paint:
+                painted.add(widget)
+            return False
+
+    watcher, card = Watcher(), window.measure.reading
+    for widget in (window.measure.start_button, card.rate.value):
+        widget.installEventFilter(watcher)
+
+    def repaints_only_the_card():
+        painted.clear()
+        card.rate.set_rate(60 if shown_rate(window) == "120" else 120)
+        qtbot.wait(50)
+        return painted == {card.rate.value}
+
+    wait(qtbot, repaints_only_the_card)
+    assert card.size() == card.parentWidget().size()
