@@ -24,6 +24,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _MARKERS = ((0, "t1"), (1, "o"), (2, "t"), (5, "d"))
 """A colour and a symbol for each landmark, as on the trace."""
 _ANCHORS = ((-0.15, 0.2), (0.5, 1.35), (-0.06, 1.0), (-0.06, 1.1))
+_CAPTION_ROOM = 0.12
 _MEASURES = {
     "height": ("Height", "From onset to peak, in the signal's own units"),
     "rise": ("Rise (ms)", "From onset to peak"),
@@ -188,7 +189,9 @@ class ShapePanel(Panel):
             # A found notch is a dip, so its name goes beneath it.
             caption.setAnchor((0.5, -0.3) if code == "A3" and not estimated else _ANCHORS[column])
             caption.setPos(at_ms, level)
-        self.plot.setRange(xRange=(0, times_ms[-1]), yRange=(min(-0.05, average.wave.min()), 1.12))
+        notch = np.interp(average.landmark_times_s[2], average.times_s, average.wave)
+        lowest = min(-0.05, average.wave.min(), notch - _CAPTION_ROOM)
+        self.plot.setRange(xRange=(0, times_ms[-1]), yRange=(lowest, 1 + _CAPTION_ROOM))
 
 
 def _colour_caption(caption: pg.TextItem) -> None:
