@@ -42,32 +42,38 @@ def _unpacked(column: Column) -> Column:
     """
     if column.is_clock or seconds_in(column.name, column.unit):
         return column
+    stamped = np.isfinite(column.values)
     for per_second in (1, 1000):
-        if not 100 <= np.nanmax(column.values) / per_second < 240_000:
+        packed = column.values[stamped] / per_second
+        if len(packed) < 2 or packed[0] < 100 or packed.max() >= 240_000:
             continue
-        hours_and_minutes, seconds = np.divmod(column.values / per_second, 100)
-        turns = np.abs(np.diff(hours_and_minutes)) > 0
-        if np.nanmax(seconds) >= 60 or not turns.any() or column.values[0] < 100 * per_second:
-            continue
+        hours_and_minutes, seconds = np.divmod(packed, 100)
         hours, minutes = np.divmod(hours_and_minutes, 100)
-        day_s = 3600 * hours + 60 * minutes + seconds
-        steps_s = np.diff(day_s) % 86400
-        usual_s = np.median(steps_s[steps_s > 0])
-        is_fast = np.nanmedian(steps_s) <= _SLOWEST_STEP_S
-        if np.nanmax(minutes) < 60 and is_fast and np.median(steps_s[turns]) <= 3 * usual_s:
+        turns = np.diff(hours_and_minutes) != 0
+        if max(seconds.max(), minutes.max()) >= 60 or hours.min() < 0 or not turns.any():
+            continue
+        day_s = np.full(len(stamped), np.nan)
+        day_s[stamped] = 3600 * hours + 60 * minutes + seconds
+        steps_s = np.diff(day_s[stamped]) % 86400
+        is_smooth = np.median(steps_s[turns]) <= 3 * np.median(steps_s[steps_s > 0])
+        if is_smooth and np.median(steps_s) <= _SLOWEST_STEP_S:
             return replace(column, values=day_s, is_clock=True)
     return column
 
 
 def _unwound(column: Column) -> Column:
-    steps = np.diff(column.values, prepend=column.values[:1])
-    top = np.nanmax(column.values)
+    stamped = np.isfinite(column.values)
+    stamps = column.values[stamped]
+    steps = np.diff(stamps, prepend=stamps[:1])
+    top = stamps.max(initial=-np.inf)
     period = next((period for period in _ROUND_PERIODS if top < period), None)
     if period is None or not (turns := steps < -period / 2).any():
         return column
     # A clock that is stamped to the second also goes round in one whole step.
     is_coarse = column.is_clock and (steps > 0).any()
-    step = max(typical_step(column.values), np.median(steps[steps > 0]) if is_coarse else 0)
+    step = max(typical_step(stamps), np.median(steps[steps > 0]) if is_coarse else 0)
     if np.median(period + steps[turns]) > 3 * step or np.mean(steps < 0) > 0.2:
         return column
-    return replace(column, values=column.values + period * np.cumsum(turns))
+    values = column.values.copy()
+    values[stamped] += period * np.cumsum(turns)
+    return replace(column, values=values)

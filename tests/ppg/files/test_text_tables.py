@@ -136,6 +136,7 @@ TIMES = {
     "a time of day as one number": ("time", stamps("%H%M%S.%f")),
     "the same without a point": ("time", stamps("%H%M%S%f", -3)),
     "the same in whole seconds": ("time", stamps("%H%M%S")),
+    "the same in every third row": ("time", np.where(COUNT % 3, "", stamps("%H%M%S.%f"))),
     "the same at noon": ("time", [f"{m + pd.Timedelta(hours=12):%H%M%S.%f}" for m in MOMENTS]),
     "a zone's name": ("when", stamps("%F %T.%f CET")),
     "PhysioNet's": ("when", stamps("'[%T.%f %d/%m/%Y]'")),
