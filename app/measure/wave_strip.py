@@ -3,10 +3,11 @@
 Having the plot draw it again for each frame cost as much as decoding the camera's pictures.
 """
 
-from itertools import pairwise, starmap
+from itertools import product
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -15,6 +16,7 @@ from app.widgets.plots import Plot, pen
 from ppg.trace import FloatArray
 
 _DOT_RADIUS_PX = 3.5
+_TRUSTED_WIDTH_PX = 2
 
 
 class WaveStrip(QWidget):
@@ -67,10 +69,12 @@ class WaveStrip(QWidget):
         picture.fill(theme.colour("surface"))
         with QPainter(picture) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen("pulse", 2) if self.trusted else pen("muted"))
-            # Qt strokes a wide path far more slowly than it draws the same line in pieces.
-            points = starmap(QPointF, np.c_[xs, ys].tolist())
-            painter.drawLines(list(starmap(QLineF, pairwise(points))))
+            painter.setPen(pen("pulse" if self.trusted else "muted"))
+            # Qt draws thin lines side by side several times as fast as one wide line.
+            line = pg.arrayToQPath(xs, ys)
+            width = round(_TRUSTED_WIDTH_PX * ratio) if self.trusted else 1
+            for right, down in product(np.arange(width) - (width - 1) / 2, repeat=2):
+                painter.drawPath(line.translated(right, down))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.colour("text"))
             for beat_s in () if self._beats_s is None else self._beats_s:
