@@ -1,9 +1,12 @@
 """Timing pulses between samples by matching them to the recording's own typical pulse."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import linalg, signal
 
 from ppg.dsp.peaks import vertex_shift
+from ppg.dsp.statistics import median
 from ppg.trace import FloatArray, IntArray
 
 _SEARCH_S = 0.06
@@ -15,11 +18,12 @@ _FREE_VALUES = 3.0
 
 def cut_out(values: FloatArray, centres: IntArray, offsets: IntArray) -> FloatArray:
     """The samples around each centre, along the last axis. The ends are repeated."""
-    return values[..., np.clip(centres[:, np.newaxis] + offsets, 0, values.shape[-1] - 1)]
+    return values.take(centres[:, np.newaxis] + offsets, -1, mode="clip")
 
 
-def _taper(offsets: IntArray) -> FloatArray:
-    weights = signal.windows.tukey(len(offsets) + 2, 0.5)[1:-1]
+@lru_cache(maxsize=256)
+def _taper(length: int) -> FloatArray:
+    weights = signal.windows.tukey(length + 2, 0.5)[1:-1]
     return weights / weights.sum()
 
 
@@ -33,10 +37,10 @@ def template_correlation(slope: FloatArray, examples: IntArray, offsets: IntArra
 
     Slopes are compared, less their mean, so neither a pulse's size nor a drift under it counts.
     """
-    weights = _taper(offsets)
+    weights = _taper(len(offsets))
     shapes = _standardised(cut_out(slope, examples, offsets), weights)
-    template = _standardised(np.median(shapes, axis=0), weights)
-    padded = np.pad(slope, (-offsets[0], offsets[-1]), mode="edge")
+    template = _standardised(median(shapes.T)[:, 0], weights)
+    padded = slope.take(np.arange(offsets[0], len(slope) + offsets[-1]), mode="clip")
     variance = np.correlate(padded**2, weights) - np.correlate(padded, weights) ** 2
     return np.correlate(padded, template * weights) / np.sqrt(np.maximum(variance, 1e-18))
 
@@ -63,16 +67,16 @@ def cleanest_mix(
     slopes: FloatArray, best: int, examples: IntArray, offsets: IntArray
 ) -> FloatArray:
     """The weighted sum of the channels in which the pulses around `examples` differ least."""
-    weights = _taper(offsets)
+    weights = _taper(len(offsets))
     pieces = cut_out(slopes, examples, offsets)
     pieces = pieces - (pieces @ weights)[..., np.newaxis]
-    shape = _standardised(np.median(_standardised(pieces[best], weights), axis=0), weights)
+    shape = _standardised(median(_standardised(pieces[best], weights).T)[:, 0], weights)
     sizes = pieces @ (shape * weights)
     noise = (pieces - sizes[..., np.newaxis] * shape) * np.sqrt(weights)
     energy = (noise**2).sum(axis=2)
-    calm = (energy <= 4 * np.median(energy, axis=1, keepdims=True)).all(axis=0)
+    calm = (energy <= 4 * median(energy)).all(axis=0)
     if calm.sum() < 5:
         return slopes[best]
     covariance = np.atleast_2d(np.cov(noise[:, calm].reshape(len(slopes), -1)))
     covariance += np.diag(_SHRINKAGE * np.diag(covariance) + 1e-12)
-    return linalg.solve(covariance, np.median(sizes[:, calm], axis=1)) @ slopes
+    return linalg.solve(covariance, median(sizes[:, calm])[:, 0]) @ slopes

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ppg.dsp.statistics import median
 from ppg.trace import BoolArray, FloatArray, IntArray, Trace
 
 _BLOCK_S = 10.0
@@ -72,13 +73,13 @@ def without_key_frames(trace: Trace) -> tuple[Trace, list[FalseRate]]:
 
 
 def _find_jumps(changes: FloatArray, periods: range) -> IntArray | None:
-    changes = changes - np.median(changes, axis=1, keepdims=True)
+    changes = changes - median(changes)
     size = np.abs(changes)
     padded = np.pad(changes, ((0, 0), (1, 1)))
     carried_on = sum(
         np.maximum(np.sign(changes) * neighbour, 0) for neighbour in (padded[:, :-2], padded[:, 2:])
     )
-    typical = np.median(size, axis=1, keepdims=True)
+    typical = median(size)
     abrupt = (carried_on < 0.5 * size) & (size > _STANDS_OUT * typical)
     frames, length = np.flatnonzero(abrupt.any(axis=0)), changes.shape[1]
     if len(frames) < _LEAST_JUMPS:
@@ -116,7 +117,7 @@ def _is_quick_pulse(changes: FloatArray, jumps: IntArray) -> bool:
 
 
 def _dominated(changes: FloatArray, jumps: IntArray) -> BoolArray:
-    squared = (changes - np.median(changes, axis=1, keepdims=True)) ** 2
+    squared = (changes - median(changes)) ** 2
     jump = np.median(squared[:, jumps], axis=1)
     # The cap keeps one large movement from hiding the jumps.
     return jump * len(jumps) > _DOMINATES * np.minimum(squared, jump[:, None]).sum(axis=1)

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ppg.dsp.resampling import resample
+from ppg.dsp.statistics import quantile
 from ppg.trace import BoolArray, FloatArray, Kind, Trace
 
 _BLOCK_S = 30.0
@@ -47,12 +48,6 @@ def _spikes(values: FloatArray, lag: int) -> BoolArray:
     """Samples that leave their neighbours by more than a pulse rises, and come straight back."""
     # A spike lasts one or two samples, but at a slow camera's rate two can hold a whole pulse.
     smooth = median_filter(values, 5 if lag > 2 else 3, mode="wrap")
-    rise = _quantile(np.abs(smooth[lag:] - smooth[:-lag]), 0.97)
-    step = _quantile(np.abs(np.diff(values)), 0.65)
+    rise = quantile(np.abs(smooth[lag:] - smooth[:-lag]), 0.97)
+    step = quantile(np.abs(np.diff(values)), 0.65)
     return (np.abs(values - smooth) > max(rise, _STANDS_OUT * step)) & (rise > 0)
-
-
-def _quantile(values: FloatArray, share: float) -> float:
-    """A tenth of the cost of `numpy.quantile` on a short array."""
-    rank = int(share * len(values))
-    return float(np.partition(values, rank)[rank])

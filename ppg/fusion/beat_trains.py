@@ -44,18 +44,23 @@ def track_beats(upstrokes: FloatArray, periods: FloatArray) -> BeatTrains:
     lags = np.arange(_LONGEST_LAG, _SHORTEST_LAG - 1, -1)
     stretch = np.log(lags / periods[:, None])
     cost = np.where(np.abs(stretch) < 0.45, _TIGHTNESS * stretch**2, np.inf).astype(np.float32)
-    total = np.zeros((rows, _LONGEST_LAG + length), np.float32)
+    possible = np.flatnonzero(np.isfinite(cost).any(0))
+    used = slice(possible[0], possible[-1] + 1)
+    lags, cost = lags[used], cost[:, used]
+    longest, shortest = lags[[0, -1]].tolist()
+    total = np.zeros((rows, longest + length), np.float32)
     earlier = sliding_window_view(total, len(lags), axis=-1)
     best = np.empty((rows, length), np.intp)
-    for start in range(0, length, _SHORTEST_LAG):
-        step = slice(start, min(start + _SHORTEST_LAG, length))
+    # Samples closer together than the shortest lag do not depend on each other.
+    for start in range(0, length, shortest):
+        step = slice(start, min(start + shortest, length))
         options = earlier[:, step] - cost[:, None]
         best[:, step] = options.argmax(-1)
-        total[:, _LONGEST_LAG:][:, step] = upstrokes[:, step] + options.max(-1)
+        total[:, longest:][:, step] = upstrokes[:, step] + options.max(-1)
     previous = np.arange(length) - lags[best]
 
     in_last_period = np.arange(length) >= length - 1.1 * periods[:, None]
-    beats = [np.where(in_last_period, total[:, _LONGEST_LAG:], -np.inf).argmax(-1)]
+    beats = [np.where(in_last_period, total[:, longest:], -np.inf).argmax(-1)]
     every = np.arange(rows)
     while (beats[-1] >= 0).any() or len(beats) < _LEAST_COLUMNS:
         beats.append(np.where(beats[-1] >= 0, previous[every, beats[-1]], -1))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ppg.dsp.statistics import median
 from ppg.fusion import FS_HZ
 from ppg.fusion.beat_trains import (
     CYCLE_PHASES,
@@ -17,7 +18,7 @@ from ppg.fusion.beat_trains import (
 )
 from ppg.fusion.mixing import channel_weights
 from ppg.fusion.periodicity import FFT_LENGTH, Periodicity, candidate_rates, read_at
-from ppg.fusion.slopes import TINY, Slopes, mean_product, median, slopes_of, unit_variance
+from ppg.fusion.slopes import TINY, Slopes, mean_product, slopes_of, unit_variance
 from ppg.trace import BoolArray, FloatArray
 
 Features = dict[str, FloatArray]

@@ -7,7 +7,7 @@ or explains a failure.
 import numpy as np
 
 from ppg.dsp.channels import FULL_SCALE
-from ppg.fusion.slopes import median
+from ppg.dsp.statistics import median
 from ppg.results import Reason
 from ppg.trace import BoolArray, FloatArray, IntArray, Trace
 

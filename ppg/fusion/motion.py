@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
+from ppg.dsp.statistics import median
 from ppg.fusion import FS_HZ, PULSE_SKEW
 from ppg.fusion.periodicity import FFT_LENGTH, HIGHEST_BPM, LOWEST_BPM, read_at
-from ppg.fusion.slopes import median, smooth
+from ppg.fusion.slopes import smooth
 from ppg.trace import BoolArray, FloatArray, IntArray
 
 _FAINT_G, _CLEAR_G = 0.004, 0.03

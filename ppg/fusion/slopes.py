@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ppg.dsp.statistics import median
 from ppg.fusion import FS_HZ
 from ppg.trace import BoolArray, FloatArray
 
@@ -45,12 +46,6 @@ def unit_variance(values: FloatArray) -> FloatArray:
 def mean_product(one: FloatArray, other: FloatArray) -> FloatArray:
     """Along the last axis: the correlation of rows at unit variance."""
     return np.einsum("...i,...i->...", one, other) / one.shape[-1]
-
-
-def median(values: FloatArray) -> FloatArray:
-    """Along the last axis, which is kept. Sorting short rows is quicker than `numpy.median`."""
-    length = values.shape[-1]
-    return np.sort(values)[..., (length - 1) // 2 : length // 2 + 1].mean(-1, keepdims=True)
 
 
 def slopes_of(segments: FloatArray) -> Slopes:
