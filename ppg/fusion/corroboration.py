@@ -17,6 +17,8 @@ Neighbours = Sequence[tuple[Ranking, BoolArray]]
 
 _PROBABILITY_RANGE = (0.02, 0.9995)
 """Keeps one stretch's certainty from outweighing all the others."""
+_TREND = 0.06
+"""The change of rate from one part to the next, as a share."""
 _TEMPERED = ((0, 0.95, 1), (0, 0.95, 0.97))
 """No wave is proof: of clean phone windows that earn 1, about 97 % agree with an oximeter."""
 
@@ -31,12 +33,11 @@ def neighbours_in(ranking: Ranking, apart: int) -> Neighbours:
 def predictors(ranking: Ranking, neighbours: Neighbours) -> FloatArray:
     """Window × candidate × predictor."""
     rates_bpm, parts = ranking.rates_bpm, ranking.parts or (ranking,)
-    of_parts = _log_odds([part.support(rates_bpm) for part in parts])
     # Neighbours can confirm a window, but not overrule it: the rate may just have changed.
     around = sum(other.support(rates_bpm) * exists[:, None] for other, exists in neighbours)
     columns = (
         _log_odds(ranking.probabilities),
-        of_parts.mean(0),
+        _support_of(parts, rates_bpm),
         np.max([part.dissent(rates_bpm) for part in parts], axis=0),
         ranking.length_s / PART_S - 1,
         around * ranking.probabilities,
@@ -49,6 +50,19 @@ def corroborated(ranking: Ranking, neighbours: Neighbours, model: Model) -> Rank
     """The ranking with confidences for probabilities. A rate that was ruled out stays so."""
     confidences = np.interp(model.confidences(predictors(ranking, neighbours)), *_TEMPERED)
     return replace(ranking, probabilities=confidences * (ranking.probabilities > 0))
+
+
+def _support_of(parts: Sequence[Ranking], rates_bpm: FloatArray) -> FloatArray:
+    """The parts' log odds for each rate, taken as steady, rising or falling: whichever fits best.
+
+    Noise fits some trend by chance, so a trend is only as strong as its weakest part.
+    """
+
+    def along(trend: float) -> FloatArray:
+        shares = 1 + trend * (np.arange(len(parts)) - (len(parts) - 1) / 2)
+        return _log_odds([p.support(rates_bpm * s) for p, s in zip(parts, shares, strict=True)])
+
+    return np.max([along(0).mean(0), along(_TREND).min(0), along(-_TREND).min(0)], axis=0)
 
 
 def _log_odds(probabilities: ArrayLike) -> FloatArray:

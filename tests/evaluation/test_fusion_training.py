@@ -103,6 +103,16 @@ def test_examples_span_the_rates_and_carry_their_own(recordings):
     assert np.mean(errors_bpm[np.isfinite(true_bpm)] < 5) > 0.9
 
 
+def test_a_changing_example_is_labelled_with_its_mean_rate(recordings):
+    examples = draw_examples(recordings, 10, 60, np.random.default_rng(0), "change")
+    intervals_s = [np.diff(example.beats_s) for example in examples]
+    changes = np.array([each[-3:].mean() / each[:3].mean() for each in intervals_s])
+    assert np.mean(changes > 1.1) > 0.2 and np.mean(changes < 0.9) > 0.2
+    for example, each in zip(examples, intervals_s, strict=True):
+        rates_bpm = 60 / each.mean() + np.array([-6, -4, 4, 6])
+        assert example.is_right(rates_bpm).tolist() == [False, True, True, False]
+
+
 def test_no_feature_depends_on_gain_or_offset(recordings):
     segment = recordings[0].channels[None, :, 300:600]
     plain, moved = gather_evidence(segment), gather_evidence(1e-4 * segment + 7)

@@ -47,13 +47,14 @@ class TestOnRealRecordings:
         for name, row in rows(report, RATES).items():
             gap = row["Shown: mean confidence (%)"].value - row["Shown: within 5 bpm (%)"].value
             # The model card names these as too confident.
-            known = name in (changing.RECOVERY, alarms.ALONE, alarms.IN_CONTEXT)
+            known = name in (changing.RECOVERY, alarms.IN_CONTEXT)
             assert abs(gap) <= (12 if known else 5), name
 
     def test_a_changing_rate_is_right_for_its_trusted_time_and_has_a_range(self, report):
         for name in (changing.STAND_UP, changing.RECOVERY):
             row = rows(report, changing.TABLE)[name]
             assert row["Right for the trusted time"] == row["With a range"] == row["Traces"]
+            assert row["Trusted windows (%)"] >= 80
 
     def test_fibrillation_is_flagged_and_a_regular_pulse_is_not(self, report):
         sets = rows(report, rhythm.TABLE)

@@ -37,6 +37,7 @@ class _Answer(NamedTuple):
     trial: Trial
     is_right_for_its_time: bool
     range_bpm: tuple[float, float] | None
+    trusted_share: float
 
 
 def section(data_dir: Path, progress: Progress) -> Section:
@@ -48,11 +49,12 @@ def section(data_dir: Path, progress: Progress) -> Section:
         ranges = [answer.range_bpm for answer in course if answer.range_bpm]
         right = sum(answer.is_right_for_its_time for answer in course)
         medians: list[Cell] = np.median(ranges, axis=0).tolist() if ranges else [None, None]
-        rows.append([name, len(course), right, len(ranges), *medians])
+        trusted = 100 * float(np.mean([answer.trusted_share for answer in course]))
+        rows.append([name, len(course), trusted, right, len(ranges), *medians])
     ends = [Column(f"Median {end} end (bpm)", 1) for end in ("low", "high")]
-    table = Table(
-        TABLE, ["Set", "Traces", "Right for the trusted time", "With a range", *ends], rows
-    )
+    share = Column("Trusted windows (%)", 1)
+    header: list[Column | str] = ["Set", "Traces", share, "Right for the trusted time"]
+    table = Table(TABLE, [*header, "With a range", *ends], rows)
     return Section(sets, _NOTE, [table], credits, problems)
 
 
@@ -70,7 +72,7 @@ def _answers(phone: PhoneTrace) -> list[_Answer]:
         trial = analysis_trial(analysis, phone.subject, reference_bpm)
         counts = np.interp(trace.start_s + played_s / phone.mean_bpm, phone.times_s, phone.counts)
         right = _is_right_for_its_time(analysis, 60 * FS_HZ * np.gradient(counts))
-        answers.append(_Answer(trial, right, analysis.rate_range_bpm))
+        answers.append(_Answer(trial, right, analysis.rate_range_bpm, analysis.trusted_share))
     return answers
 
 

@@ -56,6 +56,16 @@ def other_rhythm(count: int, at: int, rng: np.random.Generator) -> FloatArray:
     return np.where(changed, rng.uniform(1.3, 2.3) * uneven, 1)
 
 
+def changing_rate(edges_s: FloatArray, at_s: float, rng: np.random.Generator) -> FloatArray:
+    """The speed of each beat between `edges_s`, which rises or falls smoothly near `at_s`.
+
+    The rate changes by up to a half within 5 to 25 beats, as on standing up or after a sprint.
+    """
+    beats = np.arange(len(edges_s) - 1) - edges_s.searchsorted(at_s) + rng.uniform(-6, 6)
+    change = rng.choice([-1, 1]) * rng.uniform(0.1, 0.4)
+    return np.exp(change / 2 * np.tanh(2 * beats / rng.uniform(5, 25)))
+
+
 def scrambled(frames: FloatArray, frame_rate_hz: float, rng: np.random.Generator) -> FloatArray:
     """Noise, drift or steps made by shuffling real samples, which destroys their pulse."""
     changes = np.diff(frames, prepend=frames[:, :1])

@@ -16,12 +16,17 @@ from ppg.estimators.common import median_rate_bpm
 from ppg.fusion import FS_HZ, TOLERANCE_BPM
 from ppg.trace import BoolArray, FloatArray
 
-Hardship = Literal["none", "steps", "rhythm"]
+Hardship = Literal["none", "steps", "rhythm", "change"]
 
 _SITE_SHARES = {"finger": 0.55, "ear": 0.27, "clinical": 0.18}
 _STRETCHED = {True: 0.7, False: 0.4}
 """By the expert's label. Movement is no quicker for a quicker heart, so poor records less often."""
-_STRETCHED_TO_BPM = {"none": (33.0, 220.0), "steps": (80.0, 190.0), "rhythm": (45.0, 125.0)}
+_STRETCHED_TO_BPM = {
+    "none": (33.0, 220.0),
+    "steps": (80.0, 190.0),
+    "rhythm": (45.0, 125.0),
+    "change": (60.0, 180.0),
+}
 """BUT PPG has nothing above 128 bpm. Without stretching, the model would learn to doubt more."""
 _SCRAMBLED = 0.1
 _FILTERED = {True: 0.35, False: 0.08}
@@ -39,8 +44,10 @@ class Example:
     def is_right(
         self, rates_bpm: FloatArray, start_s: float = 0, length_s: float = np.inf
     ) -> BoolArray:
-        """Where the rhythm changes, no rate is right unless it fits the mean interval too."""
+        """Near the median rate; the mean for a changing rate; both for a fault of rhythm."""
         beats_s = self.beats_s[(self.beats_s >= start_s) & (self.beats_s < start_s + length_s)]
+        if self.hardship == "change":
+            return np.abs(rates_bpm - 60 / np.diff(beats_s).mean()) < TOLERANCE_BPM
         right = np.abs(rates_bpm - (median_rate_bpm(beats_s) or np.nan)) < TOLERANCE_BPM
         if self.hardship == "rhythm" and right.any():
             right &= np.abs(rates_bpm - 60 / np.diff(beats_s).mean()) < TOLERANCE_BPM
@@ -76,7 +83,7 @@ def _draw(
     inner_s = record.beats_s[(record.beats_s > 0) & (record.beats_s < record.duration_s)]
     old_s = new_s = np.r_[0, inner_s, record.duration_s]
     beats_s, heights = inner_s, None
-    if hardship == "rhythm" or rng.random() < _STRETCHED[good]:
+    if hardship in ("rhythm", "change") or rng.random() < _STRETCHED[good]:
         speeds = np.ones(len(inner_s) + 1)
         if hardship == "rhythm":
             speeds = augmentation.other_rhythm(
@@ -84,6 +91,8 @@ def _draw(
             )
             # A heart that has less time to fill sends a weaker pulse.
             heights = np.maximum(speeds, 0.8) ** -rng.uniform(0, 3)
+        elif hardship == "change":
+            speeds = augmentation.changing_rate(old_s, middle_s, rng)
         speeds = speeds * augmentation.log_uniform(rng, *_STRETCHED_TO_BPM[hardship]) / usual_bpm
         old_s, new_s = augmentation.other_heart(old_s, speeds, rng)
         beats_s = new_s[2:-2:2]

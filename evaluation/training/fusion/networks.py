@@ -24,9 +24,9 @@ from ppg.progress import Progress, part_of
 from ppg.trace import BoolArray, FloatArray, IntArray
 
 _LENGTHS_S = (10, 10, 10, 10, 10, 4, 5, 5, 6, 8)
-_ROUNDS: tuple[Hardship, ...] = ("none", "none", "none", "none", "steps", "rhythm")
+_ROUNDS: tuple[Hardship, ...] = ("none", "none", "none", "none", "steps", "rhythm", "change")
 """Each draws examples of every length."""
-_EXAMPLES_PER_DRAW = {"none": 2200, "steps": 2400, "rhythm": 1200}
+_EXAMPLES_PER_DRAW = {"none": 2200, "steps": 2400, "rhythm": 1200, "change": 1500}
 _NETWORKS_PER_FOLD = 3
 _HIDDEN_LAYERS = (64, 32)
 _PENALTY = 0.1
