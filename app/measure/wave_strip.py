@@ -17,6 +17,8 @@ from ppg.trace import FloatArray
 
 _DOT_RADIUS_PX = 3.5
 _TRUSTED_WIDTH_PX = 2
+_CREST_WITHIN_S = 0.13
+"""Beats are timed on a mix of the colours, which peaks a little apart from the one drawn."""
 
 
 class WaveStrip(QWidget):
@@ -78,10 +80,10 @@ class WaveStrip(QWidget):
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.colour("text"))
             for beat_s in () if self._beats_s is None else self._beats_s:
-                if self._times_s[0] <= beat_s <= self._times_s[-1]:
-                    x, y = (float(np.interp(beat_s, self._times_s, axis)) for axis in (xs, ys))
-                    radius_px = _DOT_RADIUS_PX * ratio
-                    painter.drawEllipse(QPointF(x, y), radius_px, radius_px)
+                near = np.flatnonzero(np.abs(self._times_s - beat_s) <= _CREST_WITHIN_S)
+                if len(near):
+                    crest, radius_px = near[ys[near].argmin()], _DOT_RADIUS_PX * ratio
+                    painter.drawEllipse(QPointF(xs[crest], ys[crest]), radius_px, radius_px)
         picture.setDevicePixelRatio(ratio)
         return picture
 
