@@ -12,12 +12,14 @@ from ppg.dsp.filters import band_pass
 from ppg.estimators.common import MIN_BEAT_DISTANCE_S, estimate_by, rates_by, spaced
 from ppg.results import Estimate
 from ppg.signal import Signal
-from ppg.trace import FloatArray, IntArray
+from ppg.trace import BoolArray, FloatArray, IntArray
 
 BAND_HZ = (0.5, 8.0)
 _PEAK_WIDTH_S = 0.111
 _BEAT_WIDTH_S = 0.667
 _OFFSET = 0.02
+_PIECE = 500_000
+"""Samples averaged at once. A moving average holds three copies, too many of a day's log."""
 
 
 def estimate(signal: Signal) -> Estimate:
@@ -51,13 +53,22 @@ def find_peaks(filtered: FloatArray, fs_hz: float) -> IntArray:
 
 def _blocks_of_interest(filtered: FloatArray, fs_hz: float) -> tuple[IntArray, IntArray]:
     """Starts and ends of the whole stretches, a peak wide or more, of above-average energy."""
-    energy = np.maximum(filtered, 0)
-    energy *= energy
     peak_width = max(1, round(_PEAK_WIDTH_S * fs_hz))
-    threshold = uniform_filter1d(energy, round(_BEAT_WIDTH_S * fs_hz), mode="nearest")
-    threshold += _OFFSET * energy.mean(-1, keepdims=True)
-    inside = uniform_filter1d(energy, peak_width, output=energy, mode="nearest") > threshold
+    inside = _above_average(filtered, peak_width, round(_BEAT_WIDTH_S * fs_hz))
     rows, samples = np.nonzero(inside[:, 1:] != inside[:, :-1])
     edges = rows * inside.shape[1] + samples
     whole = ~inside[rows, samples][:-1] & (rows[1:] == rows[:-1]) & (np.diff(edges) >= peak_width)
     return edges[:-1][whole], edges[1:][whole]
+
+
+def _above_average(filtered: FloatArray, peak_width: int, beat_width: int) -> BoolArray:
+    """Where the mean energy over a peak's width exceeds that over a beat's."""
+    energy = np.maximum(filtered, 0)
+    energy *= energy
+    offset, above = _OFFSET * energy.mean(-1, keepdims=True), []
+    for start in range(0, energy.shape[1], _PIECE):
+        before = min(start, beat_width)
+        piece = energy[:, start - before : start + _PIECE + beat_width]
+        peak, beat = (uniform_filter1d(piece, n, mode="nearest") for n in (peak_width, beat_width))
+        above.append((peak > beat + offset)[:, before : before + _PIECE])
+    return np.concatenate(above, axis=1)

@@ -126,6 +126,15 @@ def test_elgendi_finds_the_peaks_that_neurokit2_finds(neurokit2, real_signals):
     assert compared > 800
 
 
+def test_elgendi_finds_the_same_peaks_in_a_wave_that_it_takes_in_pieces(monkeypatch):
+    wave = simulated(72, duration_s=60) + np.random.default_rng(0).normal(0, 0.5, 7200)
+    wave = band_pass(wave, 120, *elgendi.BAND_HZ, order=2)
+    whole = elgendi.find_peaks(wave, 120)
+    monkeypatch.setattr(elgendi, "_PIECE", 137)
+    assert len(whole) > 60
+    np.testing.assert_array_equal(elgendi.find_peaks(wave, 120), whole)
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_o_sqi_equals_neurokit2s_template_match(neurokit2, real_signals):
