@@ -52,7 +52,7 @@ def _steps(data_dir: Path, live_s: float) -> list[Step]:
         ("the whole analysis", 25, partial(speed_logs.whole_analysis, data_dir, _HOUR_S)),
         ("fusion against MSPTDfast", 10, partial(speed_analysis.fusion_on_records, data_dir)),
         ("the command's time", 12, partial(speed_logs.from_the_shell, data_dir)),
-        ("a folder on 2 cores", 40, folder),
+        ("a folder on 2 cores", 120, folder),
         ("a 24-hour log", 120 if _wants_day() else 0, partial(_day_long, data_dir)),
         ("the first showing of Recording", 12, speed_window.first_showing),
         ("the speed of colour means", 10, partial(speed_video.decoding, data_dir)),

@@ -117,7 +117,9 @@ def folder_of(
         for number in range(count):
             pulses.write(folder / f"log{number:02}.csv", duration_s, progress, number * duration_s)
         command = (*_ANALYZE, str(folder), "--json", "--jobs")
-        one, two = (run_python((*command, jobs), 30, progress, "Timing a folder") for jobs in "12")
+        python = partial(run_python, expected_s=30, progress=progress, label="Timing a folder")
+        runs = [[python((*command, jobs)) for jobs in "12"] for _ in range(_ROUNDS)]
+    one, two = (min(column, key=lambda run: run.elapsed_s) for column in zip(*runs, strict=True))
     if _rates(one.lines) != _rates(two.lines) or len(two.lines) != count:
         raise InputError("Two processes did not give the answers that one gave.")
     yield Figure(
@@ -126,7 +128,7 @@ def folder_of(
         "× one process",
         0.6,
         f"{two.elapsed_s:.1f} s against {one.elapsed_s:.1f} s for `analyze --jobs`, start to exit; "
-        f"{duration_s:g} s each; {pulses.origin}",
+        f"best of {_ROUNDS}; {duration_s:g} s each; {pulses.origin}",
     )
 
 
