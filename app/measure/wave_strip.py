@@ -81,7 +81,7 @@ class WaveStrip(QWidget):
             painter.setBrush(theme.colour("text"))
             for beat_s in () if self._beats_s is None else self._beats_s:
                 near = np.flatnonzero(np.abs(self._times_s - beat_s) <= _CREST_WITHIN_S)
-                if len(near):
+                if len(near) and self._times_s[0] <= beat_s <= self._times_s[-1]:
                     crest, radius_px = near[ys[near].argmin()], _DOT_RADIUS_PX * ratio
                     painter.drawEllipse(QPointF(xs[crest], ys[crest]), radius_px, radius_px)
         picture.setDevicePixelRatio(ratio)
