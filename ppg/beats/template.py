@@ -32,14 +32,17 @@ def _standardised(rows: FloatArray, weights: FloatArray) -> FloatArray:
     return centred / np.sqrt(centred**2 @ weights + 1e-30)[..., np.newaxis]
 
 
+def _median_shape(pieces: FloatArray, weights: FloatArray) -> FloatArray:
+    return _standardised(median(_standardised(pieces, weights).T)[:, 0], weights)
+
+
 def template_correlation(slope: FloatArray, examples: IntArray, offsets: IntArray) -> FloatArray:
     """At each sample, the correlation of `slope` with its median shape around `examples`.
 
     Slopes are compared, less their mean, so neither a pulse's size nor a drift under it counts.
     """
     weights = _taper(len(offsets))
-    shapes = _standardised(cut_out(slope, examples, offsets), weights)
-    template = _standardised(median(shapes.T)[:, 0], weights)
+    template = _median_shape(cut_out(slope, examples, offsets), weights)
     padded = slope.take(np.arange(offsets[0], len(slope) + offsets[-1]), mode="clip")
     variance = np.correlate(padded**2, weights) - np.correlate(padded, weights) ** 2
     return np.correlate(padded, template * weights) / np.sqrt(np.maximum(variance, 1e-18))
@@ -70,7 +73,7 @@ def cleanest_mix(
     weights = _taper(len(offsets))
     pieces = cut_out(slopes, examples, offsets)
     pieces = pieces - (pieces @ weights)[..., np.newaxis]
-    shape = _standardised(median(_standardised(pieces[best], weights).T)[:, 0], weights)
+    shape = _median_shape(pieces[best], weights)
     sizes = pieces @ (shape * weights)
     noise = (pieces - sizes[..., np.newaxis] * shape) * np.sqrt(weights)
     energy = (noise**2).sum(axis=2)

@@ -46,12 +46,15 @@ class Example:
     ) -> BoolArray:
         """Near the median rate; the mean for a changing rate; both for a fault of rhythm."""
         beats_s = self.beats_s[(self.beats_s >= start_s) & (self.beats_s < start_s + length_s)]
-        if self.hardship == "change":
-            return np.abs(rates_bpm - 60 / np.diff(beats_s).mean()) < TOLERANCE_BPM
-        right = np.abs(rates_bpm - (median_rate_bpm(beats_s) or np.nan)) < TOLERANCE_BPM
-        if self.hardship == "rhythm" and right.any():
-            right &= np.abs(rates_bpm - 60 / np.diff(beats_s).mean()) < TOLERANCE_BPM
-        return right
+
+        def near(rate_bpm: float | None) -> BoolArray:
+            return np.abs(rates_bpm - (rate_bpm or np.nan)) < TOLERANCE_BPM
+
+        median_bpm = median_rate_bpm(beats_s)
+        mean_bpm = median_bpm and 60 / np.diff(beats_s).mean()
+        if self.hardship == "rhythm":
+            return near(median_bpm) & near(mean_bpm)
+        return near(mean_bpm if self.hardship == "change" else median_bpm)
 
 
 def draw_examples(
