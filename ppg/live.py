@@ -11,9 +11,9 @@ from ppg.dsp.resampling import to_signal
 from ppg.dsp.waves import filtered_wave
 from ppg.estimators import ROUTINE
 from ppg.estimators.comparison import for_estimators, with_published_methods
-from ppg.fusion import SHORTEST_S, TRUST_THRESHOLD, WINDOW_S, guidance
+from ppg.fusion import PART_S, SHORTEST_S, TRUST_THRESHOLD, WINDOW_S, guidance
 from ppg.fusion.corroboration import Neighbours, corroborated
-from ppg.fusion.model import shipped_model
+from ppg.fusion.model import Model, shipped_model
 from ppg.fusion.ranking import FusionInput, Ranking
 from ppg.fusion.tracking import Tracker
 from ppg.fusion.verdict import judge
@@ -30,17 +30,20 @@ _RECENT_S = 2.0
 _LEVEL_JUMP = 0.15
 """A change of the light within 0.2 s by this share means that the finger came or went."""
 _FADED, _SWAMPED = 0.2, 6.0
-"""The recent swing, as a share of the window's, outside which the pulse has gone."""
+"""The recent swing, as a share of the earlier one, outside which the pulse has gone."""
 _THERE, _STILL_THERE = 0.5, 0.25
 """What the last 5 s must give to the rate of the last 10 s, to show it and to keep it."""
 _SAME_RATE = 0.12
+_MOMENT_S = 0.9
+"""Two updates ago, even if one came a little early."""
 
 
 class LiveAnalyzer:
     """Call `update` about twice a second with the trace so far; its last 12 s are used."""
 
-    def __init__(self, channel: str | None = None) -> None:
+    def __init__(self, channel: str | None = None, model: Model | None = None) -> None:
         self._channel = channel
+        self._model = model
         self._tracker = Tracker()
         self._earlier: deque[tuple[float, Ranking]] = deque()
         self._last = _blank(0.0, 0.0, Reason.SETTLING)
@@ -82,12 +85,12 @@ class LiveAnalyzer:
         if settled.duration_s < _EARLIEST_S:
             return _blank(start_s, end_s, _while_waiting(recent, present))
 
-        model = shipped_model()
+        model = self._model or shipped_model()
         ranking = FusionInput.of(settled, names).rank([start_s], end_s - start_s, model)
         self._earlier.append((end_s, ranking))
-        short = corroborated(ranking.parts[-1] if ranking.parts else ranking, [], model)
+        short = corroborated(_latest(ranking), [], model)
         ranking = corroborated(ranking, self._ending_at(start_s), model)
-        if _prefers_short(ranking, short):
+        if self._prefers_short(ranking, short, end_s):
             ranking, start_s = short, end_s - short.length_s
         held_bpm = self._last.heart_rate_bpm if end_s - self._last.end_s < _RECENT_S else None
         starts_s = np.array([start_s])
@@ -103,11 +106,34 @@ class LiveAnalyzer:
             return replace(window, heart_rate_bpm=None, reason=reason, confidence=confidence)
         return window
 
+    def _prefers_short(self, long: Ranking, short: Ranking, end_s: float) -> bool:
+        """The last 5 s lead when they are sure, and the last 10 s are unsure or out of date.
+
+        Amid movement, some 5 s look sure by chance. So the middle of the window must lead up to
+        their rate, or they must have been sure of it a moment ago too.
+        """
+        best = short.probabilities.argmax()
+        rate_bpm = short.rates_bpm[:, [best]]
+
+        def support(other: Ranking) -> float:
+            return float(other.support(rate_bpm, _SAME_RATE).item())
+
+        if not long.parts or not short.probabilities[0, best] >= TRUST_THRESHOLD > support(long):
+            return False
+        before = [each for time_s, each in self._earlier if time_s <= end_s - _MOMENT_S][-1:]
+        was_sure = any(support(_latest(each)) >= TRUST_THRESHOLD for each in before)
+        return was_sure or support(long.parts[1]) >= _THERE
+
     def _ending_at(self, time_s: float) -> Neighbours:
         """The window that ended within a second before `time_s`, if there was one."""
         while self._earlier[0][0] < time_s - 1:
             self._earlier.popleft()
         return [(each, np.ones(1, bool)) for end_s, each in self._earlier if end_s <= time_s][-1:]
+
+
+def _latest(ranking: Ranking) -> Ranking:
+    """Of the window's last 5 s."""
+    return ranking.parts[-1] if ranking.parts else ranking
 
 
 def _blank(start_s: float, end_s: float, reason: Reason) -> Window:
@@ -136,16 +162,13 @@ def _while_waiting(recent: Trace, present: Trace) -> Reason:
     return Reason.MOVING if _settled_s(present) > present.start_s else Reason.SETTLING
 
 
-def _prefers_short(long: Ranking, short: Ranking) -> bool:
-    """The last 5 s lead when they are sure, and the last 10 s are unsure or out of date."""
-    best = short.probabilities.argmax()
-    support = long.support(short.rates_bpm[:, [best]], _SAME_RATE).item()
-    return bool(short.probabilities[0, best] >= TRUST_THRESHOLD > support)
-
-
 def _has_just_changed(part: Trace, names: tuple[str, ...]) -> bool:
     """Whether every channel has faded or been swamped, which a 10 s window is slow to notice."""
-    split = np.searchsorted(part.times_s, part.times_s[-1] - _RECENT_S)
+    first, split = np.searchsorted(part.times_s, part.times_s[-1] - np.array([PART_S, _RECENT_S]))
     changes = np.abs(np.diff([part.channels[name] for name in names]))
-    before, now = (np.quantile(side, 0.75, axis=1) for side in np.split(changes, [split], axis=1))
-    return bool(((now <= _FADED * before) | (now >= _SWAMPED * before)).all())
+    before, just_before, now = (
+        np.quantile(changes[:, span], 0.75, axis=1)
+        for span in (slice(split), slice(first, split), slice(split, None))
+    )
+    # Fading is judged on the last seconds alone, or the end of a movement would pass for it.
+    return bool(((now <= _FADED * just_before) | (now >= _SWAMPED * before)).all())

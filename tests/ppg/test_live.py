@@ -26,10 +26,11 @@ def test_a_reading_comes_within_six_seconds_and_goes_within_three(rate_bpm):
     assert timing.blank_s <= 3
 
 
-def test_a_pulse_that_stops_under_the_same_light_is_blanked_within_three_seconds():
+@pytest.mark.parametrize("noise", [0.02, 4], ids=["faded", "swamped"])
+def test_a_pulse_that_stops_under_the_same_light_is_blanked_within_three_seconds(noise):
     trace, rng = simulated_trace(22), np.random.default_rng(0)
     channels = {
-        name: np.where(trace.times_s < 15, values, rng.normal(values.mean(), 0.02, len(trace)))
+        name: np.where(trace.times_s < 15, values, rng.normal(values.mean(), noise, len(trace)))
         for name, values in trace.channels.items()
     }
     windows = played(replace(trace, channels=channels))
@@ -46,3 +47,15 @@ def test_a_new_rate_is_shown_within_seven_seconds():
     )
     later = [window.heart_rate_bpm for time_s, window in windows.items() if time_s >= 22]
     assert later == pytest.approx([110] * len(later), abs=3)
+
+
+def test_after_noise_the_number_waits_until_it_is_confirmed_and_then_stays():
+    trace, rng = fingertip(frame_times(20), beat_times(20, 80)), np.random.default_rng(0)
+    channels = {
+        name: values + (trace.times_s < 10) * rng.normal(0, 0.02 * values.mean(), len(trace))
+        for name, values in trace.channels.items()
+    }
+    windows = played(replace(trace, channels=channels))
+    assert not any(window.heart_rate_bpm for time_s, window in windows.items() if time_s < 15)
+    later = [window.heart_rate_bpm for time_s, window in windows.items() if time_s >= 16]
+    assert later == pytest.approx([80] * len(later), abs=3)
