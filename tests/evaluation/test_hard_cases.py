@@ -35,7 +35,8 @@ class TestOnRealRecordings:
             ("BAMI, without motion", 15, 80),
             (alarms.ALONE, 10, 85),
             (alarms.IN_CONTEXT, 10, 80),
-            (live.READINGS, 70, 97),
+            (live.READINGS[live.AT_REST], 70, 97),
+            (live.READINGS[live.DISTURBED], 30, 95),
         ],
     )
     def test_what_is_shown_is_right(self, report, name, shown, right):
@@ -68,6 +69,6 @@ class TestOnRealRecordings:
         assert [r["Windows with a rate"] for r in rows(report, movement.SCENES).values()] == [0] * 6
 
     def test_the_live_number_comes_soon_and_holds(self, report):
-        row = rows(report, live.TABLE)[live.EVERY_TRACE]
+        row = rows(report, live.TABLE)[live.EVERY_TRACE_AT_REST]
         assert row["Read within 6 s (%)"].value >= 70
         assert row["Blinks in 30 s"].value <= 0.5

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppg.fusion.model import Model
 from ppg.live import LiveAnalyzer
 from ppg.results import Window
 from ppg.trace import FloatArray, Trace
@@ -42,9 +43,9 @@ def between_rooms(finger: Trace) -> Trace:
     return Trace(np.r_[before_s, times_s, after_s], channels, source=finger.source)
 
 
-def live_timing(finger: Trace) -> LiveTiming:
+def live_timing(finger: Trace, model: Model | None = None) -> LiveTiming:
     """Play a trace to the live analyser."""
-    trace, analyzer = between_rooms(finger), LiveAnalyzer()
+    trace, analyzer = between_rooms(finger), LiveAnalyzer(model=model)
     # The worst phase: an update comes just before each whole second of finger is in.
     moments_s = np.arange(UPDATE_S - 0.1, trace.times_s[-1], UPDATE_S)
     windows = [analyzer.update(trace.between(-np.inf, moment_s)).window for moment_s in moments_s]

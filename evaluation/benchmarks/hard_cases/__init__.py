@@ -20,8 +20,8 @@ _SECTIONS = (
 )
 _SUMMARY = """\
 Away from a still, regular pulse, how often is a rate shown, and how often is it then right? \
-The model was fitted to none of these recordings, but all except CapnoBase were in view while it \
-was designed."""
+No person is scored by a model that was fitted to them, but all sets except CapnoBase were in view \
+while it was designed."""
 
 
 def run(data_dir: Path, progress: Progress = no_progress) -> Report:
