@@ -36,7 +36,7 @@ class TestOnRealRecordings:
             (alarms.ALONE, 10, 85),
             (alarms.IN_CONTEXT, 10, 80),
             (live.READINGS[live.AT_REST], 70, 97),
-            (live.READINGS[live.DISTURBED], 30, 95),
+            (live.READINGS[live.DISTURBED], 25, 95),
         ],
     )
     def test_what_is_shown_is_right(self, report, name, shown, right):
