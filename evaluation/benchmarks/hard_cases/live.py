@@ -23,7 +23,7 @@ from evaluation.output.report import Cell, Column, Table
 from evaluation.parallel import parallel_map
 from evaluation.scoring.metrics import INTERVAL_NOTE, ratio_interval
 from evaluation.scoring.rates import Trial
-from ppg.fusion.model import shipped_model
+from evaluation.training.fusion.held_out import held_out_model
 from ppg.progress import Progress
 
 TABLE = "Live"
@@ -65,7 +65,7 @@ def section(data_dir: Path, progress: Progress) -> Section:
 
 
 def _play(stretch: Stretch) -> LiveTiming:
-    model = None if stretch.fold is None else shipped_model().without_fold(stretch.fold)
+    model = held_out_model(int(stretch.subject)) if stretch.group == DISTURBED else None
     return live_timing(stretch.trace, model)
 
 

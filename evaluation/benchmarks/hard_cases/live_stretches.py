@@ -10,7 +10,6 @@ import numpy as np
 from evaluation.benchmarks.hard_cases.phone_traces import PhoneTrace, with_reference
 from evaluation.databases import butppg, phones
 from evaluation.output.report import RecordRef
-from evaluation.training.fusion import fold_of
 from evaluation.training.fusion.recordings import BUTPPG_SUBJECTS, joined
 from ppg.errors import InputError
 from ppg.fusion import FS_HZ
@@ -30,8 +29,6 @@ class Stretch:
     phone: PhoneTrace | None = None
     """Holds the reference, where there is one."""
     ref: RecordRef | None = None
-    fold: int | None = None
-    """The fold of a subject that the model was trained on."""
 
 
 def load(data_dir: Path) -> tuple[list[Stretch], list[str], list[str]]:
@@ -83,4 +80,4 @@ def _unbroken(records: Sequence[butppg.Record]) -> Iterator[Stretch]:
         trace = Trace(times_s, dict(zip(COLOUR_CHANNELS, -run.channels, strict=True)))
         counts = np.arange(len(run.beats_s), dtype=float)
         phone = PhoneTrace(butppg.DATABASE.name, subject, trace, run.beats_s, counts)
-        yield Stretch(DISTURBED, subject, trace, phone, parts[0].ref, fold_of(run.subject))
+        yield Stretch(DISTURBED, subject, trace, phone, parts[0].ref)
